@@ -113,12 +113,18 @@ class Meshing(Description):
 
     height: Length = Field(default=2.0, ge=0.1)
     """Greatest height of an element, in m. It sets the frequency that the mesh resolves."""
+    heights: dict[str, Annotated[Length, Field(ge=0.1)]] | None = None
+    """In place of ``height``, for the soils named here, in m. Weak soils need the thinnest."""
     width: Length = Field(default=6.0, ge=0.25)
     """Greatest width of an element under the bridge, in m. Elements widen toward the sides."""
     element: Literal["SSPquad", "quad"] = "SSPquad"
     """SSPquad has one stress point. The four of quad lock in undrained soil: it is for checks."""
     hourglass: Ratio = Field(default=0.1, gt=0, le=1)
     """The share of SSPquad's elastic hourglass stiffness that is kept in soils that yield."""
+
+    def height_in(self, soil: str) -> float:
+        """Greatest height of an element of this soil, in m."""
+        return (self.heights or {}).get(soil, self.height)
 
 
 class Ground(Description):
@@ -184,7 +190,8 @@ class Ground(Description):
 
     @model_validator(mode="after")
     def _is_one_body(self) -> Self:
-        if unknown := [name for name in self.strata if name not in self.soils]:
+        named = [*self.strata, *(self.mesh.heights or ())]
+        if unknown := [name for name in named if name not in self.soils]:
             raise ValueError(f"'{unknown[0]}' is not one of the soils: {', '.join(self.soils)}")
         if isinstance(self.layers[-1].bottom, tuple):
             raise ValueError("the last layer's bottom is the level base: give it one elevation")

@@ -110,8 +110,8 @@ def _join(
     thickness: list[float],
     twins: list[tuple[int, int]],
 ) -> Mesh:
-    height = ground.mesh.height
-    if sum(levels[0] - levels[-1] for levels in interfaces) / height > MAX_ELEMENTS:
+    heights = [ground.mesh.height_in(soil) for soil in ground.strata]
+    if (-np.diff(interfaces) / heights).sum() > MAX_ELEMENTS:
         raise ValueError(
             f"the mesh would have over {MAX_ELEMENTS:,} elements: raise its height or width"
         )
@@ -120,7 +120,7 @@ def _join(
     for x, levels in zip(places, interfaces, strict=True):
         points.append((x, levels[-1]))
         runs = []
-        for top in levels[-2::-1]:
+        for top, height in zip(levels[-2::-1], heights[::-1], strict=True):
             first, bottom = len(points) - 1, points[-1][1]
             parts = math.ceil((top - bottom) / height - 1e-6) if top - bottom >= _THINNEST else 0
             points += [(x, float(z)) for z in np.linspace(bottom, top, parts + 1)[1:]]

@@ -48,6 +48,15 @@ def test_the_mesh_has_no_cracks_and_no_element_over_the_stated_height():
     assert {22.0, 23.5, 47.0} <= set(mesh.coordinates[:, 0])
 
 
+def test_a_soil_may_have_thinner_elements_than_the_rest():
+    mesh = slice_mesh(valley(mesh={"height": 4, "width": 5, "heights": {"clay": "50 cm"}}))
+    levels = mesh.coordinates[mesh.corners, 1]
+    heights, clay = levels[:, 3] - levels[:, 0], np.array(mesh.soils) == "clay"
+    assert heights[clay].max() == pytest.approx(0.5)
+    assert 3 < heights[~clay].max() <= 4
+    assert areas(mesh).sum() == pytest.approx(areas(slice_mesh(valley())).sum())
+
+
 def test_a_point_is_found_in_its_own_layer():
     mesh = slice_mesh(valley())
     assert [mesh.soils[mesh.element_at(12, z)] for z in (1, -5.9, -6.1)] == ["sand", "clay", "sand"]
@@ -63,6 +72,7 @@ def test_a_point_is_found_in_its_own_layer():
             {"layers": [{"soil": "clay", "bottom": -30}, {"soil": "sand", "bottom": -20}]},
             "from the top down",
         ),
+        ({"mesh": {"heights": {"peat": 1}}}, "'peat' is not one of the soils"),
         ({"surface": [[60, 0], [0, 0]]}, "x increasing"),
         ({"fills": [{"soil": "sand", "top": [[0, 5], [10, 5]]}]}, "ends in the air"),
         ({"points": {"sky": [40, -1]}}, "'sky' is outside"),
