@@ -10,7 +10,7 @@ from pydantic import Field
 from capacity.lap_splice import Backbone, spliced_column
 from capacity.materials import Concrete
 from capacity.moment_curvature import moment_curvature
-from capacity.sections import Direction, FibreGroup, Section
+from capacity.sections import Direction, FibreGroup, Fibres, Section
 from demand.bridge.columns import ColumnBase, hinge
 from demand.bridge.frame import Axis, Frame, Reader, resultant, scaled
 from demand.bridge.places import Shaft
@@ -131,7 +131,7 @@ class FibreColumn(ColumnBase):
 
     def _section(self, frame: Frame) -> int:
         section, steel = self.section, self.section.steel
-        fibres = section.fibres(self.fibres, 1 if frame.planar else self.fibres)
+        fibres = _fibres(section, self.fibres, 1 if frame.planar else self.fibres)
         hardening = max(steel.hardening, _LEAST_HARDENING)
         groups = {
             _concrete(frame, section.core_concrete): fibres.core,
@@ -145,6 +145,11 @@ class FibreColumn(ColumnBase):
             for y, z, area in _local_fibres(group, planar=frame.planar):
                 frame.ops.fiber(y, z, area, material)
         return tag
+
+
+@lru_cache(maxsize=64)  # cutting them is most of the work of building a bridge
+def _fibres(section: Section, along: int, across: int) -> Fibres:
+    return section.fibres(along, across)
 
 
 @lru_cache(maxsize=64)

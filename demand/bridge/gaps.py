@@ -1,4 +1,4 @@
-"""Parts that act once a gap has closed or a slack is taken up. None takes viscous damping."""
+"""Parts that act once a gap has closed or a slack is taken up. None is damped across a gap."""
 
 from typing import Literal
 
@@ -7,7 +7,8 @@ from pydantic import Field
 from capacity import shear_keys
 from demand.bridge.frame import Axis, Frame
 from demand.bridge.places import Joint
-from hazard.quantities import Description, Force, Length, Stiffness
+from hazard.notices import warn
+from hazard.quantities import Dashpot, Description, Force, Length, Stiffness
 
 _UNBREAKABLE = 1e12  # kN
 
@@ -26,6 +27,9 @@ class ShearKey(shear_keys.ShearKey):
     """Peak force as the joint opens, kN, if it is not ``strength``."""
     direction: Literal["longitudinal", "transverse"] = "longitudinal"
     """The movement that it resists: along the bridge or across it."""
+    dashpot: Dashpot | None = Field(None, gt=0)
+    """Viscous damping of a key with no gap, until it breaks, kN·s/m. Without it the pier's head, of
+    mass m, rings on the key's stiffness k; 2·ζ·√(k·m) gives that ringing the damping ratio ζ."""
 
     def build(self, joint: Joint, name: str) -> None:
         """Build the key. Its deformation is the whole movement across it, gap included."""
@@ -34,10 +38,14 @@ class ShearKey(shear_keys.ShearKey):
         if axis not in frame.axes:
             return
         strengths = {-1: self.strength, 1: self.opening_strength or self.strength}
-        faces = (
+        faces = [
             _contact(frame, self.stiffness * strength / self.strength, strength, self.gap, sense)
             for sense, strength in strengths.items()
-        )
+        ]
+        if self.dashpot and self.gap:
+            warn(f"the dashpot of '{name}' is left out: it would carry force across the open gap")
+        elif self.dashpot:
+            faces.append(frame.material("Elastic", 0.0, self.dashpot))
         whole, fracture = frame.material("Parallel", *faces), self.deformation("V")
         brittle = frame.material("MinMax", whole, "-min", -fracture, "-max", fracture)
         _place(joint, name, "key" if along else "transverse_key", joint.ends, axis, brittle)

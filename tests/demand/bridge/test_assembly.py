@@ -60,13 +60,31 @@ def test_an_elastic_bridge_has_an_oscillators_peak_response(model, damping):
     assert edps["abutment2_unseating"] == pytest.approx(-exact.min(), rel=0.005)
 
 
-def test_a_deck_that_has_broken_its_key_feels_only_friction_and_no_damping():
+def test_a_deck_on_a_key_with_a_dashpot_is_a_damped_oscillator():
+    stiffness, motion = 2e4, shaking()
+    dashpot = 2 * 0.05 * (stiffness * MASS) ** 0.5
+    key = {"type": "shear_key", "strength": stiffness, "deformations": [1, 2, 3]}
+    bridge = two_spans(
+        ELASTIC | {"inertia": 2000.0},
+        {"connection": ["roller", "key"]},
+        {"key": key | {"dashpot": dashpot}},
+        damping={"ratio": 0},
+    )
+    ground = motion.acceleration[0] * GRAVITY
+    oscillator = ([-MASS], [MASS, dashpot, stiffness])
+    exact = lsim(oscillator, ground, np.arange(ground.size) * motion.dt)[1]
+    peak = shaken(bridge, motion).edps["key_continuous"]
+    assert peak == pytest.approx(np.abs(exact).max(), rel=0.01)
+
+
+@pytest.mark.parametrize("dashpot", [None, 200])
+def test_a_deck_that_has_broken_its_key_feels_only_friction_and_no_damping(dashpot):
     key = {"type": "shear_key", "strength": 50, "deformations": [0.001, 0.002, 0.003]}
     slider = {"type": "sliding_bearing", "stiffness": 1e5, "friction": 0.02}
     bridge = two_spans(
         ELASTIC | {"inertia": 200.0},
         {"connection": ["slider", "key"]},
-        {"key": key, "slider": slider},
+        {"key": key | {"dashpot": dashpot}, "slider": slider},
         "slider",
         damping={"ratio": 0.2},
     )

@@ -25,6 +25,12 @@ def test_a_shear_key_carries_no_force_after_it_fractures(gap):
     assert force[broken] == approx(0)
 
 
+def test_a_dashpot_across_a_gap_is_left_out():
+    with pytest.warns(UserWarning, match="across the open gap"):
+        moved, force, _ = cycle(ShearKey(**KEY, dashpot="2 kip*s/in"), 0.02)
+    assert force[moved < 0.01] == approx(0)
+
+
 def test_a_key_that_has_yielded_leaves_a_wider_gap():
     moved, force, _ = cycle(ShearKey(**KEY), [0.03, 0.0, 0.029])
     again = slice(401, None)
