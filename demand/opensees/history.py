@@ -96,6 +96,9 @@ def response_history(
     """
     settings = settings or Settings()
     check_model(model)
+    may_impose_motion = excitation.multi_support or model.shake is not None
+    if may_impose_motion and settings.constraints == "Plain":  # which would hold the nodes still
+        settings = settings.model_copy(update={"constraints": "Transformation"})
     excitation = prepared(excitation, settings)
     dt = settings.step_for(excitation.dt)
     steps = math.ceil((excitation.duration + settings.free_vibration) / dt - 1e-6)

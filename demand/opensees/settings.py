@@ -18,7 +18,8 @@ class Settings(Description):
     system: Literal["BandGeneral", "BandSPD", "ProfileSPD", "UmfPack", "SparseSYM"] = "BandGeneral"
     """The OpenSees equation solver. Those named SPD or SYM need a symmetric stiffness."""
     constraints: Literal["Transformation", "Plain", "Penalty"] = "Transformation"
-    """The OpenSees constraint handler. Plain cannot impose support motions or rigid links."""
+    """The OpenSees constraint handler. Plain is quicker but cannot impose rigid links, and gives
+    way to Transformation where support motions are imposed."""
     tolerance: Annotated[float, Field(gt=0)] = 1e-6
     """A step has converged once the norm of its displacement increment is under this, in m."""
     force_tolerance: Annotated[Force, Field(gt=0)] | None = None
@@ -31,6 +32,9 @@ class Settings(Description):
     """The share of the record's Arias intensity that is left out at its quiet start."""
     trim_end: Annotated[Ratio, Field(ge=0, le=0.05)] = 0.01
     """The share of the record's Arias intensity that may be left out at its quiet end."""
+    trim_period: Annotated[Duration, Field(gt=0.5, le=10)] | None = None
+    """The longest period, in s, whose peak the cut at the end must spare; by default 5 s. Allow
+    for the structure's softening."""
     free_vibration: Annotated[Duration, Field(ge=0, le=3600)] = 2.0
     """The time, in s, for which the analysis goes on after the shaking."""
     time_limit: Annotated[Duration, Field(gt=0)] = 3600.0

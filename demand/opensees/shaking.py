@@ -13,7 +13,8 @@ DOF_OF_AXIS = {1: {0: 1}, 2: {0: 1, 2: 2}, 3: {0: 1, 1: 2, 2: 3}}
 """By the model's dimensions: the OpenSees DOF of each axis (along, across, up) that it has."""
 
 _FIRST_TAG = 900_000  # of patterns and time series, clear of a model's own
-_GUARD_PERIODS = np.geomspace(0.5, 5, 8)  # s
+_SHORTEST_GUARD, _LONGEST_GUARD = 0.5, 5.0  # s
+_GUARDS = 8
 _NEAR_PEAK = 0.8
 _RINGING = 30.0  # s of silence in which the oscillators die down before the transform wraps round
 _SEARCH = 1.0  # s beyond each cut in which to find the ground nearest to rest
@@ -43,15 +44,17 @@ def kept_samples(excitation: Excitation, settings: Settings) -> slice:
         first += int(speed[first : cut + 1].argmin())
     if settings.trim_end:
         cut = int((share < 1 - settings.trim_end).sum(axis=1).max()) + 1
-        cut = min(last, max(cut, *(_last_strong_swing(row, excitation.dt) for row in moving)))
+        periods = np.geomspace(_SHORTEST_GUARD, settings.trim_period or _LONGEST_GUARD, _GUARDS)
+        swings = (_last_strong_swing(row, excitation.dt, periods) for row in moving)
+        cut = min(last, max(cut, *swings))
         last = cut + int(speed[cut : cut + reach + 1].argmin())
     return slice(first, last + 1)
 
 
-def _last_strong_swing(acceleration: FloatArray, dt: float) -> int:
-    """The last sample at which any of the guarding oscillators, damped by 5 %, is near its peak."""
+def _last_strong_swing(acceleration: FloatArray, dt: float, periods: FloatArray) -> int:
+    """The last sample at which any of these oscillators, damped by 5 %, is near its peak."""
     padded = 1 << int(acceleration.size + _RINGING / dt).bit_length()
-    omega, natural = 2 * np.pi * np.fft.rfftfreq(padded, dt), 2 * np.pi / _GUARD_PERIODS[:, None]
+    omega, natural = 2 * np.pi * np.fft.rfftfreq(padded, dt), 2 * np.pi / periods[:, None]
     transfer = 1 / (natural**2 - omega**2 + 0.1j * omega * natural)
     swing = np.abs(np.fft.irfft(np.fft.rfft(acceleration, padded) * transfer, padded))
     strong = (swing >= _NEAR_PEAK * swing.max(axis=1, keepdims=True)).any(axis=0)
@@ -122,8 +125,6 @@ def _impose_support_motions(
             f"the excitation has motions for {len(excitation.acceleration)} supports, "
             f"but the model has {len(model.supports)}"
         )
-    if settings.constraints == "Plain":
-        raise ValueError("support motions cannot be imposed under the Plain constraint handler")
     parts = max(1, int(np.ceil(excitation.dt / settings.step_for(excitation.dt) - 1e-6)))
     dt = excitation.dt / parts
     displacement, velocity, acceleration = _support_kinematics(excitation, parts)

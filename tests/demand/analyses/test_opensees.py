@@ -52,6 +52,12 @@ def test_identical_support_motions_equal_uniform_excitation(structure, time_step
         assert error < 0.01, name
 
 
+def test_support_motions_are_imposed_even_if_the_plain_handler_is_asked_for():
+    motion = Excitation(np.array([along(burst()).acceleration] * 2), 0.01)
+    plain = shaken(Portal(), motion, WHOLE.model_copy(update={"constraints": "Plain"}))
+    assert plain.edps == pytest.approx(shaken(Portal(), along(burst())).edps, rel=0.01)
+
+
 def test_a_slow_movement_of_one_support_gives_the_static_answer():
     time = np.linspace(0, 1, 2001)
     displacement = np.zeros((2, 3, time.size))
@@ -120,6 +126,17 @@ def test_late_surface_waves_with_little_arias_intensity_are_not_trimmed():
     assert (swell**2).sum() < 0.001 * (jolt**2).sum()
     peak = shaken(slow, motion, Settings()).edps["x"]
     assert peak == pytest.approx(shaken(slow, motion).edps["x"], rel=0.005)
+
+
+@pytest.mark.parametrize("period", [9, 0.8])
+def test_the_cut_at_the_end_spares_periods_up_to_the_stated_one(period):
+    swell = 0.002 * np.sin(2 * np.pi * np.arange(6000) * 0.01 / 9) * np.hanning(6000)
+    motion = along(np.concatenate([burst(), swell]))
+    settings = Settings(trim_period=period, trim_end=0.05)
+    oscillator = Oscillator(period=period)
+    peak = shaken(oscillator, motion, settings).edps["x"]
+    assert peak == pytest.approx(shaken(oscillator, motion).edps["x"], rel=0.01)
+    assert (prepared(motion, settings).duration > 30) == (period == 9)
 
 
 def test_a_force_tolerance_leaves_the_answer_as_it_was():
