@@ -1,16 +1,15 @@
 """A campaign against a plain serial OpenSeesPy loop, on the Humboldt Bay bridge and its records.
 
-    python benchmarks/campaign.py [--every 2] [--jobs 2]
+    python benchmarks/campaign.py [--every 2] [--jobs 2] [--rounds 3] [--seed 1]
 
-The loop runs whole records by Newton and BandGeneral, at the campaign's time step and
-tolerance. It reads the same channels, and stops at the same collapse criterion.
+The campaign has the study's own settings. The loop runs whole records by Newton and BandGeneral, at
+the same time step and tolerance. It reads the same channels, and stops at the same collapse.
 """
 
 import argparse
 import os
 import tempfile
 import time
-from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -30,13 +29,11 @@ from pbee.study import open_study
 
 TIME_STEP = 0.01  # s
 WHOLE = Settings(time_step=TIME_STEP, trim_start=0, trim_end=0, free_vibration=0)
-STRICT = WHOLE.model_copy(update={"trim_end": 0.02, "system": "ProfileSPD", "iterations": 50})
-CAMPAIGNS = {"strict": STRICT, "quick": STRICT.model_copy(update={"force_tolerance": 1.0})}
 
 
-def resampled(motion):
+def resampled(motion, factor):
     """The whole record at the time step, so that every contender is given the same numbers."""
-    smooth = prepared(motion, WHOLE).acceleration
+    smooth = factor * prepared(motion, WHOLE).acceleration
     old = np.arange(smooth.shape[-1]) * motion.dt
     new = np.arange(0, motion.duration, TIME_STEP)
     return Excitation(np.array([np.interp(new, old, row) for row in smooth]), TIME_STEP)
@@ -85,9 +82,9 @@ def plain_analysis(ops, structure, motion):
 
 
 def plain_loop(ops, structure, motions):
-    clock, processor = time.perf_counter(), time.process_time()
+    started = time.perf_counter()
     results = [plain_analysis(ops, structure, motion) for motion in motions]
-    return results, time.perf_counter() - clock, time.process_time() - processor
+    return results, time.perf_counter() - started
 
 
 def print_agreement(outcomes, plain, edps):
@@ -102,34 +99,51 @@ def print_agreement(outcomes, plain, edps):
         print(f"  {name:<22}{figures}{(size > 2).sum():>10}")
 
 
+def timed_campaign(bridge, motions, settings, outline, jobs):
+    """From an empty store, with the workers' start. Gives the outcomes and the clock time."""
+    with tempfile.TemporaryDirectory() as store:
+        started = time.perf_counter()
+        analyses = [Analysis(bridge, motion, settings) for motion in motions]
+        outcomes = Campaign(analyses, store, outline).run(jobs=jobs)
+        return outcomes, time.perf_counter() - started
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="take every nth motion")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=3, help="times to run each, in turn")
+    parser.add_argument("--seed", type=int, help="scale each motion by a random 0.7 to 1.3")
     parser.add_argument("--out", help="a results folder whose stored hazard may be reused")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as scratch:
         case = open_study("humboldt-bay", out=options.out or scratch)
         bridge, outline = case.study.bridge, outline_of(case.study, case.context)
-        edps = {state.edp: outline.edps[state.edp] for state in case.study.limit_states}
         plan = planned_motions(case)[:: options.every]
-        motions = [resampled(motion.excitation()) for motion in plan]
+    edps = {state.edp: outline.edps[state.edp] for state in case.study.limit_states}
+    factors = np.ones(len(plan))
+    if options.seed is not None:
+        factors = np.random.default_rng(options.seed).uniform(0.7, 1.3, len(plan))
+    motions = [resampled(it.excitation(), by) for it, by in zip(plan, factors, strict=True)]
+    own = case.study.analysis.model_dump(include=set(Settings.model_fields))
+    settings = Settings(**own | {"free_vibration": 0})  # the loop has none either
 
-        plain, plain_clock, plain_cpu = run_in_worker(plain_loop, bridge, motions)
-        steps = sum(result[2] for result in plain)
-        print(f"plain loop: {steps} steps, clock {plain_clock:.1f} s, CPU {plain_cpu:.1f} s")
-        for name, settings in CAMPAIGNS.items():
-            started = time.perf_counter()
-            analyses = [Analysis(bridge, motion, settings) for motion in motions]
-            outcomes = Campaign(analyses, Path(scratch, name), outline).run(jobs=options.jobs)
-            clock, cpu = time.perf_counter() - started, sum(it.seconds for it in outcomes)
-            print(
-                f"{name} campaign, {options.jobs} jobs: {sum(it.steps for it in outcomes)} steps, "
-                f"clock {clock:.1f} s ({plain_clock / clock:.2f} times faster), "
-                f"CPU {cpu:.1f} s ({plain_cpu / cpu:.2f} times less)"
-            )
-            print_agreement(outcomes, plain, edps)
+    ratios = []
+    for _ in range(options.rounds):
+        plain, plain_clock = run_in_worker(plain_loop, bridge, motions)
+        outcomes, clock = timed_campaign(bridge, motions, settings, outline, options.jobs)
+        ratios.append(plain_clock / clock)
+        print(
+            f"plain loop {plain_clock:.1f} s; campaign {clock:.1f} s, "
+            f"{sum(it.seconds for it in outcomes):.1f} s of CPU: {ratios[-1]:.2f} times faster",
+            flush=True,
+        )
+    print(
+        f"median {np.median(ratios):.2f} times faster, in {sum(it.steps for it in outcomes)} steps "
+        f"against {sum(result[2] for result in plain)}"
+    )
+    print_agreement(outcomes, plain, edps)
 
 
 if __name__ == "__main__":
