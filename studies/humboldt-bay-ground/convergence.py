@@ -1,51 +1,48 @@
-"""What the element, the mesh and the time step do to the responses of this study's model.
+"""What the mesh, the element and the time step do to this study's EDPs, over whole records.
 
-    python convergence.py columns     # level ground under each bank; seconds
-    python convergence.py slice       # the bridge on its ground; several minutes
+    python convergence.py "half the step" coarse     # these, beside the study's own
+    python convergence.py                            # every model; the last takes hours
 
-The motion is the strong part of one record, as a rock motion with Sa(1.25 s) = 0.4 g, which is
-near the 475-year level.
+Analyses are stored in ``--out`` as they end, so a stopped run resumes.
 """
 
-import sys
-import time
+import argparse
+from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from demand.ground.column import FreeField
+from demand import Analysis, Campaign
 from demand.ground.system import BridgeOnGround
-from demand.opensees.history import History, analyse
-from demand.opensees.settings import Settings
-from demand.opensees.worker import run_in_worker
-from demand.structure import Excitation, OpenSees, Structure
-from hazard.library import fema_p695_records
-from hazard.spectra import response_spectrum
+from pbee.chain import planned_motions
+from pbee.stages.analyses_structures import outline_of
 from pbee.study import open_study
 
-RECORD, PERIOD, INTENSITY = "RSN953", 1.25, 0.4
-HALF_STEP = {"analysis.time_step": 0.005, "ground.tolerance": 2.5e-5}
-HALF_MESH = {"ground.mesh.height": 1.25, "ground.mesh.width": 4.5}
-MORE_SURFACES = {"ground.soils.*.yield_surfaces": 20}
-COLUMNS: dict[str, dict[str, Any]] = {
-    "as studied": {},
-    "half the step": HALF_STEP,
-    "20 yield surfaces": MORE_SURFACES,
-    "half the height": {"ground.mesh.height": 1.25},
-    "a quarter of the height": {"ground.mesh.height": 0.625},
-    "a quarter of height and step, 20 surfaces": {
-        "ground.mesh.height": 0.625,
-        "analysis.time_step": 0.0025,
-        "ground.tolerance": 6e-6,
-        **MORE_SURFACES,
-    },
-}
-SLICES: dict[str, dict[str, Any]] = {
-    "as studied": {},
-    "half the mesh": HALF_MESH,
-    "half the step": HALF_STEP,
-    "hourglass 1": {"ground.mesh.hourglass": 1.0},
-    "quad": {"ground.mesh.element": "quad"},
+STUDY, AS_STUDIED = "humboldt-bay-ground", "as studied"
+RUNS = (2, 22, 26)  # the shortest that stands, of each stripe in which any does
+WEAK_SOILS = ("upper_silt", "medium_sand", "clay")
+UNCUT = {"bridge.collapse_drift": 0.1}  # so that every model runs to the record's end
+
+
+def mesh(weak: float, height: float, width: float) -> dict[str, Any]:
+    """Overrides for elements of these greatest sizes, in m."""
+    heights = {f"ground.mesh.heights.{soil}": weak for soil in WEAK_SOILS}
+    return heights | {"ground.mesh.height": height, "ground.mesh.width": width}
+
+
+COARSE = mesh(2.5, 2.5, 9)
+TEN_SURFACES = {"ground.soils.*.yield_surfaces": 10}
+MODELS: dict[str, dict[str, Any]] = {
+    AS_STUDIED: {},
+    "half the step": {"analysis.time_step": 0.005, "ground.tolerance": 2.5e-5},
+    "coarse": COARSE,
+    "coarse, quad": COARSE | {"ground.mesh.element": "quad"},
+    "coarse, hourglass 1": COARSE | {"ground.mesh.hourglass": 1.0},
+    "ten surfaces, coarse": TEN_SURFACES | COARSE,
+    "ten surfaces, narrow": TEN_SURFACES | mesh(2.5, 2.5, 4.5),
+    "ten surfaces, thin": TEN_SURFACES | mesh(0.625, 2.5, 9),
+    "half the width": mesh(1.25, 2.5, 2.25),
+    "half of every size": mesh(0.625, 1.25, 2.25),
 }
 EDPS = (
     "pier_drift", "key_abutment", "key_continuous", "key_expansion", "unseating_abutment",
@@ -53,53 +50,43 @@ EDPS = (
 )  # fmt: skip
 
 
-def motion(start: float, end: float) -> Excitation:
-    """The scaled record between two times, in s."""
-    whole = next(it for it in fema_p695_records() if it.name == RECORD).horizontals[0]
-    scale = INTENSITY / response_spectrum(whole.acceleration, whole.dt, [PERIOD])[0]
-    piece = scale * whole.acceleration[round(start / whole.dt) : round(end / whole.dt)]
-    return Excitation(np.outer([1, 0, 0], piece), whole.dt, "rock")
-
-
-def timed(
-    ops: OpenSees, structure: Structure, excitation: Excitation, step: float | None
-) -> tuple[History, float]:
-    """An analysis of the whole excitation, and its processor time in s."""
-    started = time.process_time()
-    settings = Settings(time_step=step, trim_start=0, trim_end=0, free_vibration=0)
-    return analyse(ops, structure, excitation, settings), time.process_time() - started
-
-
-def compare_columns() -> None:
-    """Print the surface's Sa(1.25 s) and Sa(0.5 s) in g and its peak movement in m, at two x."""
-    for name, overrides in COLUMNS.items():
-        study = open_study("humboldt-bay-ground", overrides=overrides).study
-        assert study.ground and study.analysis
-        cells = []
-        for x in (140.0, 400.0):
-            column = FreeField(study.ground, x)
-            history, _ = run_in_worker(timed, column, motion(3, 13), study.analysis.time_step)
-            surface = history.channels["surface_acceleration"]
-            top = history.channels[f"element{len(column.mesh().soils)}_displacement"]
-            cells += [*response_spectrum(surface, history.dt, [PERIOD, 0.5]), np.abs(top).max()]
-        print(name, *(f"{cell:.3f}" for cell in cells), sep=" | ", flush=True)
-
-
-def compare_slices(names: list[str]) -> None:
-    """Print the EDPs, in m but for the drift ratio."""
-    print("model", "elements", "status", *EDPS, "CPU s", sep=" | ")
-    for name in names or SLICES:
-        study = open_study("humboldt-bay-ground", overrides=SLICES[name]).study
+def responses(models: list[str], runs: list[int], out: Path, jobs: int) -> pd.DataFrame:
+    """A row for each model and run, with its EDPs in thousandths: mm, or ‰ of drift."""
+    case = open_study(STUDY, out=out)
+    plan, edps = planned_motions(case), outline_of(case.study, case.context).edps
+    rows, analyses = [], []
+    for name in models:
+        study = open_study(STUDY, overrides=UNCUT | MODELS[name]).study
         assert study.bridge and study.ground and study.analysis
         system = BridgeOnGround(study.bridge, study.ground)
-        history, seconds = run_in_worker(timed, system, motion(6, 10), study.analysis.time_step)
-        cells = (f"{history.edps[edp]:.4f}" for edp in EDPS)
-        size, status = len(system.mesh().soils), f"{history.status} {history.reason}".strip()
-        print(name, size, status, *cells, f"{seconds:.0f}", sep=" | ", flush=True)
+        for run in runs:
+            rows.append({"run": run, "model": name, "elements": len(system.mesh().soils)})
+            analyses.append(Analysis(system, plan[run - 1].excitation(), study.analysis))
+    outcomes = Campaign(analyses, out / "store" / "convergence").run(jobs=jobs)
+    found = [
+        {"status": it.status, "cpu_s": it.seconds} | {e: 1000 * it.value(edps[e]) for e in EDPS}
+        for it in outcomes
+    ]
+    return pd.DataFrame(rows).join(pd.DataFrame(found)).set_index(["run", "model"])
+
+
+def main() -> None:
+    """Print the EDPs, then their changes from the study's own model in %."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", help=f"any of: {'; '.join(MODELS)}")
+    parser.add_argument("--runs", type=int, nargs="+", default=list(RUNS))
+    parser.add_argument("--out", type=Path, default=Path("results", STUDY))
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    if unknown := [name for name in options.models if name not in MODELS]:
+        parser.error(f"'{unknown[0]}' is not one of the models: {'; '.join(MODELS)}")
+    models = list(dict.fromkeys([AS_STUDIED, *(options.models or MODELS)]))
+    table = responses(models, options.runs, options.out, options.jobs)
+    peaks = table[list(EDPS)]
+    change = 100 * (peaks.div(peaks.xs(AS_STUDIED, level="model"), level="run") - 1)
+    for shown in (table, change.drop(AS_STUDIED, level="model")):
+        print(shown.sort_index(level="run", sort_remaining=False).round(1).to_string(), end="\n\n")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["slice"]:
-        compare_slices(sys.argv[2:])
-    else:
-        compare_columns()
+    main()
