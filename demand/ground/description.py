@@ -14,6 +14,8 @@ from demand.ground.soils import Soil
 from hazard.quantities import Density, Description, Length, Mass, Ratio, Speed, Stress
 from hazard.site_response import EquivalentLinear
 
+THINNEST = 0.05  # m; a layer thinner than this at a line of the mesh has thinned out there
+
 
 def _left_to_right(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
     if len(points) < 2 or any(right[0] <= left[0] for left, right in pairwise(points)):
@@ -117,6 +119,9 @@ class Meshing(Description):
     """In place of ``height``, for the soils named here, in m. Weak soils need the thinnest."""
     width: Length = Field(default=6.0, ge=0.25)
     """Greatest width of an element under the bridge, in m. Elements widen toward the sides."""
+    thinnest: Annotated[Length, Field(ge=THINNEST)] | None = None
+    """Where a layer is thinner than this, in m, its neighbour takes its place; by default 0.05 m.
+    Raise it to about 0.3 m if a layer that thins out leaves slivers, which stall the steps."""
     element: Literal["SSPquad", "quad"] = "SSPquad"
     """SSPquad has one stress point. The four of quad lock in undrained soil: it is for checks."""
     hourglass: Ratio = Field(default=0.1, gt=0, le=1)
@@ -125,6 +130,13 @@ class Meshing(Description):
     def height_in(self, soil: str) -> float:
         """Greatest height of an element of this soil, in m."""
         return (self.heights or {}).get(soil, self.height)
+
+    @model_validator(mode="after")
+    def _keeps_whole_rows(self) -> Self:
+        least = min([self.height, *(self.heights or {}).values()])
+        if self.thinnest is not None and self.thinnest > least / 2:
+            raise ValueError(f"thinnest must be at most half of the least height, {least:g} m")
+        return self
 
 
 class Ground(Description):

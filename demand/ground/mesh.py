@@ -8,10 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from demand.ground.description import Ground
+from demand.ground.description import THINNEST, Ground
 from hazard.arrays import FloatArray, IntArray, floats
 
-_THINNEST = 0.05  # m; a layer thinner than this at a line has thinned out there
 _GROWTH = 1.25  # of each element's width over the last, from the bridge to the sides
 _FREE_FIELD_AREA = 100  # plan area of a side column over that of the slice
 MAX_ELEMENTS = 50_000
@@ -115,6 +114,7 @@ def _join(
         raise ValueError(
             f"the mesh would have over {MAX_ELEMENTS:,} elements: raise its height or width"
         )
+    thinnest = ground.mesh.thinnest or THINNEST
     points: list[tuple[float, float]] = []
     by_stratum = []
     for x, levels in zip(places, interfaces, strict=True):
@@ -122,9 +122,11 @@ def _join(
         runs = []
         for top, height in zip(levels[-2::-1], heights[::-1], strict=True):
             first, bottom = len(points) - 1, points[-1][1]
-            parts = math.ceil((top - bottom) / height - 1e-6) if top - bottom >= _THINNEST else 0
+            parts = math.ceil((top - bottom) / height - 1e-6) if top - bottom >= thinnest else 0
             points += [(x, float(z)) for z in np.linspace(bottom, top, parts + 1)[1:]]
             runs.append(range(first, len(points)))
+        if levels[0] - points[-1][1] >= THINNEST:  # nothing lies above a thin top layer
+            points[-1] = x, levels[0]
         by_stratum.append(runs)
 
     elements = [

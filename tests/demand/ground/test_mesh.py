@@ -57,6 +57,20 @@ def test_a_soil_may_have_thinner_elements_than_the_rest():
     assert areas(mesh).sum() == pytest.approx(areas(slice_mesh(valley())).sum())
 
 
+def test_a_layer_that_thins_out_leaves_no_sliver_and_no_hole():
+    def least_height(mesh):
+        return min(np.diff(mesh.coordinates[line, 1]).min() for line in mesh.lines)
+
+    piles = [39.5]  # where the clay is 0.15 m thick
+    sizes = {"height": 1.5, "width": 5}
+    with_sliver = slice_mesh(valley(mesh=sizes), piles)
+    without = slice_mesh(valley(mesh=sizes | {"thinnest": "30 cm"}), piles)
+    assert least_height(with_sliver) == pytest.approx(0.15)
+    assert least_height(without) >= 0.3
+    assert areas(without).min() > 0
+    assert areas(without).sum() == pytest.approx(areas(with_sliver).sum())
+
+
 def test_a_point_is_found_in_its_own_layer():
     mesh = slice_mesh(valley())
     assert [mesh.soils[mesh.element_at(12, z)] for z in (1, -5.9, -6.1)] == ["sand", "clay", "sand"]
@@ -73,6 +87,7 @@ def test_a_point_is_found_in_its_own_layer():
             "from the top down",
         ),
         ({"mesh": {"heights": {"peat": 1}}}, "'peat' is not one of the soils"),
+        ({"mesh": {"heights": {"clay": 0.5}, "thinnest": 0.3}}, "half of the least height, 0.5"),
         ({"surface": [[60, 0], [0, 0]]}, "x increasing"),
         ({"fills": [{"soil": "sand", "top": [[0, 5], [10, 5]]}]}, "ends in the air"),
         ({"points": {"sky": [40, -1]}}, "'sky' is outside"),
