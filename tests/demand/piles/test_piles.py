@@ -122,6 +122,14 @@ def test_a_flexible_pile_moves_with_the_soil_across_the_bridge_too():
     assert edps["pile_displacement"] == pytest.approx(edps["soil_displacement"], rel=0.1)
 
 
+def test_the_soil_moves_the_piles_even_if_the_plain_handler_is_asked_for():
+    plain = QUICK.model_copy(update={"constraints": "Plain"})
+    bridge, motion = bridge_on(group()), cycles(0.05, seconds=1)
+    found, expected = (run_in_worker(analyse, bridge, motion, s).edps for s in (plain, QUICK))
+    assert expected["pile_displacement"] > 1e-4
+    assert found == pytest.approx(expected)
+
+
 def test_the_force_on_tips_in_liquefying_sand_does_not_hang_on_the_time_step():
     dense = SAND | {"friction_angle": 38, "dilatancy": "dense", "shear_modulus": 130e3}
     bridge = bridge_on(group(soil=profile((14, dense))))
