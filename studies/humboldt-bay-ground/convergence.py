@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from demand import Analysis, Campaign
+from demand.ground.description import Profile
 from demand.ground.system import BridgeOnGround
 from pbee.chain import planned_motions
 from pbee.stages.analyses_structures import outline_of
@@ -30,19 +31,34 @@ def mesh(weak: float, height: float, width: float) -> dict[str, Any]:
     return heights | {"ground.mesh.height": height, "ground.mesh.width": width}
 
 
+def sides_moved_out(by: float) -> dict[str, Any]:
+    """Overrides that lengthen the slice and its fills by so many m at each side."""
+    ground = open_study(STUDY).study.ground
+    assert ground
+    left, right = ground.sides
+
+    def longer(profile: Profile) -> list[list[float]]:
+        return [[{left: left - by, right: right + by}.get(x, x), z] for x, z in profile]
+
+    fills = [{"soil": fill.soil, "top": longer(fill.top)} for fill in ground.fills]
+    return {"ground.surface": longer(ground.surface), "ground.fills": fills}
+
+
 COARSE = mesh(2.5, 2.5, 9)
-TEN_SURFACES = {"ground.soils.*.yield_surfaces": 10}
+NO_SLIVERS = {"ground.mesh.thinnest": 0.3}
+HALF_STEP = {"analysis.time_step": 0.005, "ground.tolerance": 5e-5}
 MODELS: dict[str, dict[str, Any]] = {
-    AS_STUDIED: {},
-    "half the step": {"analysis.time_step": 0.005, "ground.tolerance": 2.5e-5},
     "coarse": COARSE,
+    AS_STUDIED: {},
+    "half of everything": NO_SLIVERS | HALF_STEP | mesh(0.625, 1.25, 2.25),
+    "half the step": HALF_STEP | {"ground.tolerance": 2.5e-5},
+    "half the width": NO_SLIVERS | mesh(1.25, 2.5, 2.25),
+    "forty surfaces": {"ground.soils.*.yield_surfaces": 40},
+    "hourglass 0.03": {"ground.mesh.hourglass": 0.03},
+    "far sides": sides_moved_out(200),
+    "untrimmed": {"analysis.trim_start": 0, "analysis.trim_end": 0},
+    "quad": {"ground.mesh.element": "quad"},
     "coarse, quad": COARSE | {"ground.mesh.element": "quad"},
-    "coarse, hourglass 1": COARSE | {"ground.mesh.hourglass": 1.0},
-    "ten surfaces, coarse": TEN_SURFACES | COARSE,
-    "ten surfaces, narrow": TEN_SURFACES | mesh(2.5, 2.5, 4.5),
-    "ten surfaces, thin": TEN_SURFACES | mesh(0.625, 2.5, 9),
-    "half the width": mesh(1.25, 2.5, 2.25),
-    "half of every size": mesh(0.625, 1.25, 2.25),
 }
 EDPS = (
     "pier_drift", "key_abutment", "key_continuous", "key_expansion", "unseating_abutment",
