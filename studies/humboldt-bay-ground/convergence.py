@@ -1,7 +1,7 @@
 """What the mesh, the element and the time step do to this study's EDPs, over whole records.
 
     python convergence.py "half the step" coarse     # these, beside the study's own
-    python convergence.py                            # every model; the last takes hours
+    python convergence.py                            # every model, in about 90 minutes
 
 Analyses are stored in ``--out`` as they end, so a stopped run resumes.
 """
@@ -20,7 +20,7 @@ from pbee.stages.analyses_structures import outline_of
 from pbee.study import open_study
 
 STUDY, AS_STUDIED = "humboldt-bay-ground", "as studied"
-RUNS = (2, 22, 26)  # the shortest that stands, of each stripe in which any does
+RUNS = (14, 22, 26)  # two short records of the stripe that sets the rates, and one near collapse
 WEAK_SOILS = ("upper_silt", "medium_sand", "clay")
 UNCUT = {"bridge.collapse_drift": 0.1}  # so that every model runs to the record's end
 
@@ -45,16 +45,15 @@ def sides_moved_out(by: float) -> dict[str, Any]:
 
 
 COARSE = mesh(2.5, 2.5, 9)
-NO_SLIVERS = {"ground.mesh.thinnest": 0.3}
 HALF_STEP = {"analysis.time_step": 0.005, "ground.tolerance": 5e-5}
 MODELS: dict[str, dict[str, Any]] = {
     "coarse": COARSE,
     AS_STUDIED: {},
-    "half of everything": NO_SLIVERS | HALF_STEP | mesh(0.625, 1.25, 2.25),
-    "half the step": HALF_STEP | {"ground.tolerance": 2.5e-5},
-    "half the width": NO_SLIVERS | mesh(1.25, 2.5, 2.25),
-    "forty surfaces": {"ground.soils.*.yield_surfaces": 40},
-    "hourglass 0.03": {"ground.mesh.hourglass": 0.03},
+    "half of everything": HALF_STEP | mesh(0.625, 1.25, 2.25),
+    "half the step": HALF_STEP,
+    "hourglass 0.1": {"ground.mesh.hourglass": 0.1},
+    "hourglass 0.006": {"ground.mesh.hourglass": 0.006},
+    "slivers kept": {"ground.mesh.thinnest": 0.05},
     "far sides": sides_moved_out(200),
     "untrimmed": {"analysis.trim_start": 0, "analysis.trim_end": 0},
     "quad": {"ground.mesh.element": "quad"},
@@ -77,7 +76,7 @@ def responses(models: list[str], runs: list[int], out: Path, jobs: int) -> pd.Da
         system = BridgeOnGround(study.bridge, study.ground)
         for run in runs:
             rows.append({"run": run, "model": name, "elements": len(system.mesh().soils)})
-            analyses.append(Analysis(system, plan[run - 1].excitation(), study.analysis))
+            analyses.append(Analysis(system, plan[run - 1].recipe, study.analysis))
     outcomes = Campaign(analyses, out / "store" / "convergence").run(jobs=jobs)
     found = [
         {"status": it.status, "cpu_s": it.seconds} | {e: 1000 * it.value(edps[e]) for e in EDPS}
