@@ -1,7 +1,7 @@
 """What the mesh, the element and the time step do to this study's EDPs, over whole records.
 
     python convergence.py "half the step" coarse     # these, beside the study's own
-    python convergence.py                            # every model, in about 90 minutes
+    python convergence.py                            # every model, in one or two hours
 
 Analyses are stored in ``--out`` as they end, so a stopped run resumes.
 """
@@ -53,16 +53,15 @@ MODELS: dict[str, dict[str, Any]] = {
     "half the step": HALF_STEP,
     "hourglass 0.1": {"ground.mesh.hourglass": 0.1},
     "hourglass 0.006": {"ground.mesh.hourglass": 0.006},
-    "slivers kept": {"ground.mesh.thinnest": 0.05},
     "far sides": sides_moved_out(200),
     "untrimmed": {"analysis.trim_start": 0, "analysis.trim_end": 0},
     "quad": {"ground.mesh.element": "quad"},
-    "coarse, quad": COARSE | {"ground.mesh.element": "quad"},
 }
 EDPS = (
-    "pier_drift", "key_abutment", "key_continuous", "key_expansion", "unseating_abutment",
+    "pier7_drift", "key_abutment", "key_continuous", "key_expansion", "unseating_abutment",
     "unseating_expansion", "pier_base_movement", "abutment_base_movement",
 )  # fmt: skip
+OTHER_PIERS = [f"pier{n}_drift" for n in (1, 2, 3, 4, 5, 6, 8)]  # pier 7 stands in the flow
 
 
 def responses(models: list[str], runs: list[int], out: Path, jobs: int) -> pd.DataFrame:
@@ -79,7 +78,9 @@ def responses(models: list[str], runs: list[int], out: Path, jobs: int) -> pd.Da
             analyses.append(Analysis(system, plan[run - 1].recipe, study.analysis))
     outcomes = Campaign(analyses, out / "store" / "convergence").run(jobs=jobs)
     found = [
-        {"status": it.status, "cpu_s": it.seconds} | {e: 1000 * it.value(edps[e]) for e in EDPS}
+        {"status": it.status, "cpu_s": it.seconds}
+        | {"other_drift": 1000 * max(it.value(edps[name]) for name in OTHER_PIERS)}
+        | {name: 1000 * it.value(edps[name]) for name in EDPS}
         for it in outcomes
     ]
     return pd.DataFrame(rows).join(pd.DataFrame(found)).set_index(["run", "model"])
@@ -97,7 +98,7 @@ def main() -> None:
         parser.error(f"'{unknown[0]}' is not one of the models: {'; '.join(MODELS)}")
     models = list(dict.fromkeys([AS_STUDIED, *(options.models or MODELS)]))
     table = responses(models, options.runs, options.out, options.jobs)
-    peaks = table[list(EDPS)]
+    peaks = table[["other_drift", *EDPS]]
     change = 100 * (peaks.div(peaks.xs(AS_STUDIED, level="model"), level="run") - 1)
     for shown in (table, change.drop(AS_STUDIED, level="model")):
         print(shown.sort_index(level="run", sort_remaining=False).round(1).to_string(), end="\n\n")
